@@ -1,12 +1,12 @@
 """What a function should return on one input: a value, or for a simulation a range."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from course_lib.checking.running import bind
 from course_lib.checking.spec import Case, CodeExercise
@@ -18,8 +18,20 @@ REPEATS = 40
 # are only nearly normal, on the promised 1 in 10,000.
 FALSE_ALARM = 2e-8
 MAX_STATISTICS = 50
-# Student's t prediction interval for one more run, in standard deviations of REPEATS runs.
-WIDTH = float(-stdtrit(REPEATS - 1, FALSE_ALARM / 2) * np.sqrt(1 + 1 / REPEATS))
+
+
+@functools.cache
+def width() -> float:
+    """Return Student's t prediction interval for one more run, in the runs' standard deviations."""
+    from scipy.special import stdtrit  # it would double the time to import the package
+
+    return float(-stdtrit(REPEATS - 1, FALSE_ALARM / 2) * np.sqrt(1 + 1 / REPEATS))
+
+
+def __getattr__(name: str) -> float:
+    if name == "WIDTH":
+        return width()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def as_numbers(result: object) -> Array | None:
@@ -140,6 +152,6 @@ def expect(
     chance = np.zeros(())
     if exercise.statistics:
         runs = [[*exercise.statistics(run(), case).values()] for _ in range(REPEATS)]
-        centre, chance = np.mean(runs, axis=0), WIDTH * np.std(runs, axis=0, ddof=1)
+        centre, chance = np.mean(runs, axis=0), width() * np.std(runs, axis=0, ddof=1)
     allowed = chance + exercise.atol + exercise.rtol * np.abs(centre)
     return Expectation(exercise, case, first.shape, centre, allowed)

@@ -170,6 +170,7 @@ class _Worker:
             )
         self._root = psutil.Process(self.process.pid)
         self._used = {self._root: 0.0}
+        self._running: list[int] = []
         self._measured = time.monotonic()
         self._events = (folder / "events.jsonl").open("rb")
         self._unfinished = b""
@@ -187,8 +188,11 @@ class _Worker:
 
     def measure(self) -> None:
         """Bring `seconds` and `memory` up to date."""
-        with contextlib.suppress(psutil.Error):
-            self._used = dict.fromkeys(self._root.children(recursive=True), 0.0) | self._used
+        # Finding descendants reads every process on the machine; listing their numbers is cheap.
+        if (running := psutil.pids()) != self._running:
+            with contextlib.suppress(psutil.Error):
+                self._used = dict.fromkeys(self._root.children(recursive=True), 0.0) | self._used
+                self._running = running
         worked, self.memory = 0.0, 0
         for process, before in self._used.items():
             with contextlib.suppress(psutil.Error), process.oneshot():
