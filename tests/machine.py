@@ -16,9 +16,11 @@ class Machine:
         self.scripts = home / "venv" / ("Scripts" if os.name == "nt" else "bin")
         self.variables = private_jupyter(home)
         self.variables.pop("PYTHONPATH", None)
-        subprocess.run([sys.executable, "-m", "venv", home / "venv"], check=True)
-        if self.attempt("pip", "download", "--no-deps", "--retries=1", "hatchling").returncode:
+        probe = [sys.executable, "-m", "pip", "download", "--no-deps", "--retries=1", "hatchling"]
+        if subprocess.run(probe, cwd=home, capture_output=True).returncode:
             unavailable("installing the course needs the package index, which pip cannot reach")
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", home / "venv"], check=True)
+        self.provide("pip")
 
     def provide(self, *requirements):
         """Install with uv, which takes seconds over the large packages where pip takes minutes."""
