@@ -1,6 +1,7 @@
 """Settings for the whole run, the notebooks included."""
 
 import functools
+import gc
 import os
 
 # The tests run in a process for each core, where BLAS's own threads only get in the way.
@@ -26,3 +27,8 @@ def pytest_configure() -> None:
 
 def pytest_collection_modifyitems(items: list) -> None:
     items.sort(key=lambda item: [not item.nodeid.startswith(start) for start in LONGEST])
+
+
+def pytest_collection_finish() -> None:
+    # The modules and tests stay to the end, and every full collection would walk them again.
+    gc.freeze()

@@ -17,6 +17,9 @@ FORMULA_FAULTS = """() => {
     text.querySelectorAll("mjx-container, pre, code, script, style").forEach(e => e.remove());
     return faults.concat(text.textContent.match(/.{0,30}[$\\\\].{0,30}/g) ?? []);
 }"""
+UNFOLD = """document.addEventListener("readystatechange", () => {
+    document.querySelectorAll("details").forEach(fold => fold.open = true);
+})"""
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 A4_TEXT_WIDTH = 658  # 174 mm in CSS pixels
 
@@ -37,12 +40,13 @@ def test_every_page_is_whole_and_stays_in_its_folder(page, site):
     page.on("request", lambda request: requests.append(request.url))
     page.on("requestfailed", lambda request: faults.append(f"not loaded: {request.url}"))
     page.on("pageerror", lambda error: faults.append(f"script: {error}"))
+    page.add_init_script(UNFOLD)
     for path in sorted(site.glob("*.html")):
         page.goto("about:blank")  # or the last page would be laid out twice more
         page.emulate_media(media="screen")
         page.set_viewport_size({"width": 360, "height": 740})
         visit(page, path)
-        page.locator("details").evaluate_all("all => all.forEach(fold => fold.open = true)")
+        assert page.locator("details:not([open])").count() == 0
         assert not path.name[0].isdigit() or page.locator("mjx-container").count() > 0
         found = page.evaluate(FORMULA_FAULTS)
         found += page.locator("img").evaluate_all(
@@ -51,8 +55,8 @@ def test_every_page_is_whole_and_stays_in_its_folder(page, site):
         )
         if page.evaluate(OVERFLOW) > 0:
             found.append("wider than a phone")
+        page.emulate_media(media="print")  # first, since only resizing lays the page out at once
         page.set_viewport_size({"width": A4_TEXT_WIDTH, "height": 1000})
-        page.emulate_media(media="print")
         if page.evaluate(OVERFLOW) > 0:
             found.append("wider than the paper")
         faults += [f"{path.name}: {fault}" for fault in found]

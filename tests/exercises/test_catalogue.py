@@ -27,6 +27,8 @@ def shared_benches():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("course_lib.checking.judge.Bench", bench)
+        # Nothing here looks at a verdict's pictures.
+        patch.setattr("course_lib.checking.judge.bundles", lambda *_: ())
         yield
 
 
