@@ -141,5 +141,6 @@ def _execute(args: argparse.Namespace) -> int:
 
 
 def _refuse_file(folder: Path) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise ValueError(f"DIR must be a folder, but {folder} is a file")
+    for path in (folder, *folder.parents):
+        if path.exists() and not path.is_dir():
+            raise ValueError(f"DIR must be a folder, but {path} is a file")

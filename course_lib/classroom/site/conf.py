@@ -1,8 +1,12 @@
 """Sphinx's settings for the exported site."""
 
+import gc
 from typing import Any
 
 from docutils import nodes
+
+# Sphinx keeps most of what it makes, and would spend a tenth of its time looking for garbage.
+gc.set_threshold(100_000)
 
 project = html_title = "Barrier options"
 language = "en"
