@@ -3,12 +3,14 @@
 import functools
 import gc
 import os
+from pathlib import Path
 
 # The tests run in a process for each core, where BLAS's own threads only get in the way.
 for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(_variable, "1")
 # Hundreds of Python processes start, and without cached bytecode each compiles what it imports.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ["PYTHONSTARTUP"] = str(Path(__file__).with_name("tests") / "kernel_startup.py")
 
 # Long files start first, so that no core is left waiting for one at the end.
 LONGEST = ("tests/test_installed.py", "tests/browser/", "tests/test_colab.py", "tests/classroom/")

@@ -2,13 +2,10 @@
 
 from nbformat import v4
 
-# nbval gives each notebook a kernel of its own, and renders every figure. Here a figure is
-# neither sent as a picture nor drawn by pyplot's hook at the end of its cell.
+# nbval gives each notebook a kernel of its own, and renders every figure.
 SOURCE = """\
 %reset -sf
 %config InlineBackend.figure_formats = set()
-%matplotlib inline
-__import__("matplotlib.pyplot").pyplot.uninstall_repl_displayhook()
 __import__("os").chdir({folder!r})"""
 
 
