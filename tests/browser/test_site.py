@@ -17,6 +17,9 @@ FORMULA_FAULTS = """() => {
     text.querySelectorAll("mjx-container, pre, code, script, style").forEach(e => e.remove());
     return faults.concat(text.textContent.match(/.{0,30}[$\\\\].{0,30}/g) ?? []);
 }"""
+FIGURE_FAULTS = """() => [...document.images]
+    .filter(i => !i.naturalWidth || /^$|^No description/.test(i.alt))
+    .map(i => `a broken or undescribed figure at ${i.src}`)"""
 UNFOLD = """document.addEventListener("readystatechange", () => {
     document.querySelectorAll("details").forEach(fold => fold.open = true);
 })"""
@@ -35,6 +38,20 @@ def visit(page, path):
     page.evaluate("window.MathJax?.startup.promise.then(() => null)")
 
 
+def each(page, selector, name):
+    """Return a property of every match. A locator would first load a large script into the page."""
+    script = "([selector, name]) => [...document.querySelectorAll(selector)].map(e => e[name])"
+    return page.evaluate(script, [selector, name])
+
+
+def put_on_paper(page):
+    # Hidden meanwhile, the page is laid out once and not after each change.
+    page.evaluate('document.body.style.display = "none"')
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": A4_TEXT_WIDTH, "height": 1000})
+    page.evaluate('document.body.style.display = ""')
+
+
 def test_every_page_is_whole_and_stays_in_its_folder(page, site):
     requests, faults, links, places = [], [], set(), set()
     page.on("request", lambda request: requests.append(request.url))
@@ -46,27 +63,18 @@ def test_every_page_is_whole_and_stays_in_its_folder(page, site):
         page.emulate_media(media="screen")
         page.set_viewport_size({"width": 360, "height": 740})
         visit(page, path)
-        assert page.locator("details:not([open])").count() == 0
-        assert not path.name[0].isdigit() or page.locator("mjx-container").count() > 0
-        found = page.evaluate(FORMULA_FAULTS)
-        found += page.locator("img").evaluate_all(
-            """all => all.filter(i => !i.naturalWidth || /^$|^No description/.test(i.alt))
-                .map(i => `a broken or undescribed figure at ${i.src}`)"""
-        )
+        assert each(page, "details:not([open])", "id") == []
+        assert not path.name[0].isdigit() or each(page, "mjx-container", "id")
+        found = page.evaluate(FORMULA_FAULTS) + page.evaluate(FIGURE_FAULTS)
         if page.evaluate(OVERFLOW) > 0:
             found.append("wider than a phone")
-        page.emulate_media(media="print")  # first, since only resizing lays the page out at once
-        page.set_viewport_size({"width": A4_TEXT_WIDTH, "height": 1000})
+        put_on_paper(page)
         if page.evaluate(OVERFLOW) > 0:
             found.append("wider than the paper")
         faults += [f"{path.name}: {fault}" for fault in found]
-        links.update(page.locator("a[href]").evaluate_all("all => all.map(a => decodeURI(a.href))"))
-        places.update(
-            page.evaluate(
-                """() => ["", ...[...document.querySelectorAll("[id]")].map(e => "#" + e.id)]
-                    .map(anchor => decodeURI(location.href + anchor))"""
-            )
-        )
+        links.update(map(unquote, each(page, "a[href]", "href")))
+        anchors = ["", *(f"#{name}" for name in each(page, "[id]", "id"))]
+        places.update(unquote(page.url + anchor) for anchor in anchors)
     assert faults == []
     places.update(unquote(path.as_uri()) for path in site.glob("notebooks/*.ipynb"))
     local = {link.removesuffix("#") for link in links if not link.startswith("https://")}
