@@ -10,7 +10,9 @@ for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(_variable, "1")
 # Hundreds of Python processes start, and without cached bytecode each compiles what it imports.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# Kernels, like this process, look for garbage less often.
 os.environ["PYTHONSTARTUP"] = str(Path(__file__).with_name("tests") / "kernel_startup.py")
+gc.set_threshold(100_000)
 
 # Long files start first, so that no core is left waiting for one at the end.
 LONGEST = ("tests/test_installed.py", "tests/browser/", "tests/test_colab.py", "tests/classroom/")

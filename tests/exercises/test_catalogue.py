@@ -15,21 +15,10 @@ SIMULATIONS = [e for e in CODE if e.statistics]
 SEEDS = (0, 1, 2026)
 
 
-@pytest.fixture(autouse=True, scope="module")
-def shared_benches():
-    """Many answers are judged on the same inputs, so the reference runs are made once."""
-    benches = {}
-
-    def bench(exercise, seed):
-        if (id(exercise), seed) not in benches:
-            benches[id(exercise), seed] = Bench(exercise, seed)
-        return benches[id(exercise), seed]
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("course_lib.checking.judge.Bench", bench)
-        # Nothing here looks at a verdict's pictures.
-        patch.setattr("course_lib.checking.judge.bundles", lambda *_: ())
-        yield
+@pytest.fixture(autouse=True)
+def no_pictures(monkeypatch):
+    """Nothing here looks at a verdict's pictures."""
+    monkeypatch.setattr("course_lib.checking.judge.bundles", lambda *_: ())
 
 
 def each(exercises):
