@@ -1,5 +1,6 @@
 """An answer or a cell that runs away costs itself only, and changes nothing outside its folder."""
 
+import contextlib
 import subprocess
 import sys
 import threading
@@ -201,3 +202,21 @@ def test_installing_does_nothing_however_it_is_invoked(run, tmp_path):
 )
 def test_which_commands_are_installations(command, dropped):
     assert installs(command) == dropped
+
+
+@pytest.mark.parametrize("ending", ["", "os._exit(3)"], ids=["normally", "by a crash"])
+def test_a_process_started_just_before_the_worker_ends_is_ended_too(
+    run, tmp_path, monkeypatch, ending
+):
+    if ending and sys.platform == "win32":
+        pytest.skip("Windows does not keep track of a crashed process's children")
+    monkeypatch.setattr(supervisor, "POLL_SECONDS", 1)
+    record = tmp_path / "pid"
+    start = "child = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(60)'])"
+    note = f"print(child.pid, file=open({str(record)!r}, 'a'), flush=True)"
+    run(RIGHT, f"import os, subprocess, sys\n{start}\n{note}\n{ending}")
+    for pid in map(int, record.read_text(encoding="utf-8").split()):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process = psutil.Process(pid)
+            psutil.wait_procs([process], timeout=1)
+            assert process.status() == psutil.STATUS_ZOMBIE

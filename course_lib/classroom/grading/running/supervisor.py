@@ -6,6 +6,7 @@ Each top-level statement, and each judging of an answer, is a step with a time l
 import contextlib
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -183,6 +184,10 @@ class _Worker:
         for process in self._used:
             with contextlib.suppress(psutil.Error):
                 process.kill()
+        if sys.platform != "win32":
+            # A process whose parent has ended is no descendant any more, but is still in the group.
+            with contextlib.suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
         self._events.close()
 

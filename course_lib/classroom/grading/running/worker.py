@@ -32,7 +32,8 @@ def main(folder: Path, parent: int) -> None:
     def report(**event: object) -> None:
         events.write(json.dumps(event) + "\n")
 
-    threading.Thread(target=_end_with, args=(psutil.Process(parent),), daemon=True).start()
+    supervisor = psutil.Process(parent)
+    threading.Thread(target=_end_with, args=(supervisor,), daemon=True).start()
     disarm(folder / "idle")
     run = Run(job, report)
     examiner = Examiner(run)
@@ -49,8 +50,8 @@ def main(folder: Path, parent: int) -> None:
     else:
         _grade(run, examiner)
     report(event="end")
-    # Threads that an answer left running must not keep the process alive.
-    os._exit(0)
+    # The supervisor ends this process, after using it to find those that an answer started.
+    _end_with(supervisor)
 
 
 def _show(run: Run) -> None:
