@@ -144,3 +144,5 @@ def _refuse_file(folder: Path) -> None:
     for path in (folder, *folder.parents):
         if path.exists() and not path.is_dir():
             raise ValueError(f"DIR must be a folder, but {path} is a file")
+        if path.is_symlink() and not path.exists():
+            raise ValueError(f"DIR must be a folder, but {path} is a link to nothing")

@@ -106,6 +106,14 @@ def test_a_file_in_place_of_the_folder_gets_one_line(command, folder, capsys):
     assert message.startswith(f"barrier-course {command}: ") and "notes.txt" in message
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="making a link needs special rights")
+@pytest.mark.parametrize("command", ["start", "export"])
+def test_a_broken_link_in_place_of_the_folder_is_named(command, capsys):
+    Path("link").symlink_to("nowhere")
+    assert cli.main([command, "link"]) == 1
+    assert "link is a link to nothing" in capsys.readouterr().err
+
+
 def test_execute_saves_once_and_then_leaves_no_diff(chapters, capsys):
     others = chapters[0].read_bytes()
     assert cli.main(["execute", "--chapters", "1"]) == 0
