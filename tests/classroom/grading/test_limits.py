@@ -99,17 +99,19 @@ def test_unseeded_generators_repeat_and_the_seed_selects_the_inputs(run):
     assert first.message.splitlines()[1] != other.message.splitlines()[1]
 
 
+def assert_ended(pid, within):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(pid)
+        psutil.wait_procs([process], timeout=within)
+        assert process.status() == psutil.STATUS_ZOMBIE
+
+
 def test_a_process_that_an_answer_starts_is_ended_with_it(run, tmp_path):
     record = tmp_path / "pid"
     start = "subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(60)'])"
     body = f"pathlib.Path({str(record)!r}).write_text(str({start}.pid))\nwhile True: pass"
     assert run(body, "import pathlib, subprocess, sys", timeout=1).outcome == "timeout"
-    try:
-        child = psutil.Process(int(record.read_text()))
-        psutil.wait_procs([child], timeout=2)
-        assert child.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        pass
+    assert_ended(int(record.read_text()), within=2)
 
 
 def test_a_worker_that_cannot_start_is_no_fault_of_the_student(run, monkeypatch):
@@ -216,7 +218,4 @@ def test_a_process_started_just_before_the_worker_ends_is_ended_too(
     note = f"print(child.pid, file=open({str(record)!r}, 'a'), flush=True)"
     run(RIGHT, f"import os, subprocess, sys\n{start}\n{note}\n{ending}")
     for pid in map(int, record.read_text(encoding="utf-8").split()):
-        with contextlib.suppress(psutil.NoSuchProcess):
-            process = psutil.Process(pid)
-            psutil.wait_procs([process], timeout=1)
-            assert process.status() == psutil.STATUS_ZOMBIE
+        assert_ended(pid, within=1)
